@@ -211,6 +211,8 @@ def amplitude(setting: Setting) -> float:
 
 def level(setting: Setting) -> float:
     """What a slider sets: a curve's or list's value furthest from 0, or a wave's mean."""
+    if isinstance(setting, float):
+        return setting
     if is_wave(setting):
         return setting["mean"]
     if setting is None:

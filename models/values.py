@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
+import orjson
 
 from models.numerics.compiled import Array, Indices
 from models.numerics.curve import Curve
@@ -44,12 +46,7 @@ class Values:
             knots = np.array([knot for knot, _ in pairs], dtype=float)
             return Curve.joining(knots, self.levels[key], linear=shape == "points")
         if key not in self._curves:
-            setting = self._shape(key)
-            if isinstance(setting, dict):
-                ((shape, pairs),) = setting.items()
-                self._curves[key] = Curve.through(pairs, linear=shape == "points")
-            else:
-                self._curves[key] = Curve.constant(setting)
+            self._curves[key] = _curve_of(orjson.dumps(self._shape(key), float))
         return self._curves[key] * self.levels[key] if key in self.levels else self._curves[key]
 
     def rounds(self, key: str) -> Array:
@@ -59,3 +56,13 @@ class Values:
 
     def _shape(self, key: str) -> Setting:
         return at_level(self.settings[key], 1.0) if key in self.levels else self.settings[key]
+
+
+@lru_cache(maxsize=1024)
+def _curve_of(setting: bytes) -> Curve:
+    """Each move of a slider asks many times for the curves that it has left alone."""
+    parsed = orjson.loads(setting)
+    if not isinstance(parsed, dict):
+        return Curve.constant(parsed)
+    ((shape, pairs),) = parsed.items()
+    return Curve.through(pairs, linear=shape == "points")

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import threading
 import time
 from collections.abc import Callable
 from functools import cache as once
@@ -10,10 +11,11 @@ from typing import Any
 
 import orjson
 import redis
+from cachetools import TTLCache
 from flask import Flask
 from flask_caching import Cache
+from flask_caching.backends.base import BaseCache
 from flask_caching.backends.rediscache import RedisCache
-from flask_caching.backends.simplecache import SimpleCache
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -21,34 +23,39 @@ from hivpulse.runtime.settings import Settings
 
 LIFE = 3600  # seconds
 RETRY_AFTER = 5.0
-USUAL_ENTRY = 2**16  # bytes: a map, or a plot of a few lines
+ENTRY_OVERHEAD = 400  # bytes: its key, and its place in the order of use
 
 cache = Cache()
 logger = logging.getLogger(__name__)
 
 
-class OwnCache(SimpleCache):
-    """In this process. It counts entries, so one that is far larger than usual is not kept."""
+class OwnCache(BaseCache):
+    """In this process, bounded in bytes. SimpleCache counts entries and sorts them at each set."""
 
     def __init__(self, settings: Settings) -> None:
-        super().__init__(max(settings.cache_bytes // USUAL_ENTRY, 1), LIFE)
-        self._largest = min(8 * USUAL_ENTRY, settings.cache_bytes)
+        super().__init__(LIFE)
+        self._entries: TTLCache = TTLCache(
+            settings.cache_bytes, LIFE, getsizeof=lambda value: len(value) + ENTRY_OVERHEAD
+        )
+        self._lock = threading.Lock()
 
     @classmethod
     def factory(cls, app: Any, config: Any, args: Any, kwargs: Any) -> "OwnCache":
         return cls(config["SETTINGS"])
 
     def get(self, key: str) -> Any:
-        """SimpleCache drops the oldest entry. Renewed, a map in use outlasts a drag's plots."""
-        if (value := super().get(key)) is not None:
-            self.set(key, value)
-        return value
+        with self._lock:
+            return self._entries.get(key)
 
     def has(self, key: str) -> bool:
         return self.get(key) is not None
 
-    def set(self, key: str, value: bytes, timeout: Any = None) -> Any:
-        return len(value) <= self._largest and super().set(key, value)
+    def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
+        if len(value) > self._entries.maxsize / 8:  # it would push out everybody else's
+            return False
+        with self._lock:
+            self._entries[key] = bytes(memoryview(value))  # orjson's own holds spare room
+        return True
 
 
 class SharedCache(RedisCache):

@@ -9,6 +9,7 @@ LONGEST_JOB = 300  # seconds of running
 LONGEST_WAIT = 120  # seconds in the queue
 WAITING_PER_SLOT = 4
 RESULT_LIFE = 600  # seconds for which a result waits to be fetched
+LOWEST_PRIORITY = 19  # at 10, eight jobs would take two fifths of a core from the sliders
 
 WORKING = "Working…"
 WAITING = "Waiting for other people's calculations…"
@@ -26,6 +27,6 @@ def refusal(reason: str) -> str:
 
 def yield_to_sliders() -> None:
     if hasattr(os, "nice"):
-        os.nice(max(10 - os.nice(0), 0))
+        os.nice(max(LOWEST_PRIORITY - os.nice(0), 0))
     else:
         psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)

@@ -12,7 +12,7 @@ from components.server.cache import cache, cached_json, key_of
 from hivpulse import analysis
 from hivpulse.analysis import Threshold, Trajectory, critical_levels
 from hivpulse.analysis.batches import has_batches
-from hivpulse.analysis.scales import SMALLEST
+from hivpulse.analysis.scales import SMALLEST, span
 from hivpulse.scenario import Scenario, as_today, model_of, trimmed_to_run, with_levels
 from models.numerics.compiled import Array
 from models.parameter import level
@@ -59,7 +59,7 @@ def comparison(scenario: Scenario) -> Trajectory:
 
 
 def _unscaled_map(scenario: Scenario, x: MapAxis, y: MapAxis) -> tuple[str, Scenario, float]:
-    """Where R is proportional to a parameter, one map serves a whole decade of its slider.
+    """Where R is proportional to a parameter, one map serves the whole of its slider.
 
     Gives that map's name and scenario, and the factor by which to scale it.
     """
@@ -67,7 +67,9 @@ def _unscaled_map(scenario: Scenario, x: MapAxis, y: MapAxis) -> tuple[str, Scen
     actual = level(scenario.parameters[key]) if key else 0
     if actual > SMALLEST and key not in (x.parameter.key, y.parameter.key):
         # Scaled down and never up, since the solver allows an R near 0 a larger relative error.
-        top = min(10.0 ** np.ceil(np.log10(actual)), model_of(scenario).parameter(key).allowed[1])
+        parameter = model_of(scenario).parameter(key)
+        highest = span(parameter, scenario.parameters[key], parameter.log)[1]
+        top = min(10.0 ** np.ceil(np.log10(max(actual, highest))), parameter.allowed[1])
         scenario, share = without_levels(scenario, {key: float(top)}), actual / top
     return (
         f"R {[(a.parameter.key, a.log, a.low, a.high) for a in (x, y)]}",

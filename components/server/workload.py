@@ -7,12 +7,12 @@ import numpy as np
 
 from components.figures.maps import MapAxis, without_levels
 from components.server import results
+from components.server.job_rules import LONGEST_JOB
 from hivpulse.analysis import effort
 from hivpulse.scenario import Scenario, model_of, trimmed_to_run
 from models.errors import InputError
 
 MOMENT = 0.7  # seconds; anything longer is a job, which gives way to others and can be cancelled
-TOO_LONG = 300
 
 
 def seconds(scenario: Scenario, runs: float = 2, Rs: float = 1) -> float:
@@ -23,9 +23,14 @@ def seconds(scenario: Scenario, runs: float = 2, Rs: float = 1) -> float:
     total = 0.0
     for one in (scenario, *scenario.pinned):
         with suppress(InputError):  # the panel itself will say what is wrong
-            own = results.once(effort.seconds, one)
+            own = results.once(_effort, one)
             total += runs * own.run + own.R * (1 + Rs / effort.ROOT_SEARCH / 4)
     return total + results.once(_first_map_seconds, scenario)
+
+
+def _effort(scenario: Scenario) -> effort.Effort:
+    run = trimmed_to_run(scenario)
+    return effort.Effort(*results.shared("effort", run, lambda: effort.seconds(run)))
 
 
 def _first_map_seconds(scenario: Scenario) -> float:
@@ -50,7 +55,7 @@ def map_seconds(scenario: Scenario, axes: Sequence[MapAxis]) -> float:
 
 
 def refuse_if_too_long(scenario: Scenario, seconds: float) -> None:
-    if seconds > TOO_LONG:
+    if seconds > LONGEST_JOB:
         raise InputError(
             f"This would take about {seconds / 60:.0f} minutes to compute. {effort.mend(scenario)}"
         )

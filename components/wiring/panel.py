@@ -15,6 +15,7 @@ from components.figures import Figure, captions, theme
 from components.figures.maps import MapAxis, without_levels
 from components.server import workload
 from components.server.cache import cache, cached_json, key_of, to_json
+from components.server.job_rules import LONGEST_JOB
 from components.wiring.gate import PAGE_STATE, REPORT_IT, Drawn, Request, Screen, reply_to
 from components.wiring.state import PRESENTING, PageState
 from hivpulse.runtime import warm
@@ -91,23 +92,18 @@ class Panel:
         scenario, look = state.scenario, _look(state, screen) if self.plot else None
         job = self.job(scenario) if callable(self.job) else self.job
         needed, own = self.inputs(state)
-        # A job waits for a model that is still being compiled, and shows how far that has come.
-        seconds = workload.TOO_LONG if warm.awaited_by(scenario) else self._seconds(needed, own)
-        job = seconds <= workload.TOO_LONG and (job or seconds > workload.MOMENT)
+        if warm.awaited_by(scenario):  # a job waits for the compiler, and shows its progress
+            job = True
+        else:
+            seconds = self._seconds(needed, own)
+            job = seconds <= LONGEST_JOB and (job or seconds > workload.MOMENT)
         passes = self.passes(scenario) if callable(self.passes) else self.passes
         key = key_of(self.id, needed, own, look)
         return {"key": key, "passes": passes, "later": 99 * self.last, "job": job}
 
     def _seconds(self, scenario: Scenario, chosen: Chosen) -> float:
-        def estimate() -> float:
-            over_axes = workload.map_seconds(scenario, chosen["axes"]) if self.axes else 0
-            return over_axes + workload.seconds(scenario, *self.work(scenario))
-
-        if not self.axes:
-            return estimate()
-        return orjson.loads(
-            cached_json(key_of("seconds", self.id, scenario, chosen["axes"]), estimate)
-        )
+        over_axes = workload.map_seconds(scenario, chosen["axes"]) if self.axes else 0
+        return over_axes + workload.seconds(scenario, *self.work(scenario))
 
     def fill(
         self, state: PageState, screen: Screen, shown: Drawn, report: Progress | None = None

@@ -126,7 +126,7 @@ def _line(text: str) -> str:
 
 def _lacks_ageing(scenario: Scenario) -> bool:
     return scenario.parameters["infected_mortality"] is None and not any(
-        knobs.value_of(scenario, key) for key in ("untreated_ageing", "treated_ageing")
+        knobs.values_of(scenario, ("untreated_ageing", "treated_ageing"))
     )
 
 

@@ -35,12 +35,13 @@ def _points(scenario: Scenario, key: str) -> dict[str, float]:
     return {knob_name(key, year): value for year, value in pairs}
 
 
-def value_of(scenario: Scenario, knob: str) -> float | None:
-    """None if the scenario has no such number, as after its curve was redrawn."""
-    if "@" in knob:
-        return _points(scenario, key_of(knob)).get(knob)
-    setting = scenario.parameters.get(knob)
-    return level(setting) if isinstance(setting, float | dict) else None
+def values_of(scenario: Scenario, knobs: Sequence[str]) -> list[float | None]:
+    """None where the scenario has no such number, as after its curve was redrawn."""
+    known: dict[str, float] = {}
+    for key in set(map(key_of, knobs)):
+        if isinstance(setting := scenario.parameters.get(key), float | dict):
+            known |= {key: level(setting), **_points(scenario, key)}
+    return [known.get(knob) for knob in knobs]
 
 
 def position_of(parameter: Parameter, value: Array | float) -> Array:
@@ -59,7 +60,7 @@ def _value_at(parameter: Parameter, position: Array) -> Array:
 
 def positions(scenario: Scenario, knobs: Sequence[str]) -> Array:
     model = model_of(scenario)
-    values = np.array([value_of(scenario, knob) for knob in knobs], dtype=float)
+    values = np.array(values_of(scenario, knobs), dtype=float)
     pairs = zip(knobs, values, strict=True)
     return np.array([position_of(model.parameter(key_of(knob)), value) for knob, value in pairs])
 

@@ -1,24 +1,39 @@
 """What a real place's levers change over the next ten years, against today's services."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from threading import Lock
+from typing import TypeVar
 
 import numpy as np
+import orjson
+from cachetools import LRUCache, cached
 
 from hivpulse.analysis import EXACT, R_of
 from hivpulse.planning import costs, interruption, outlays, phrases
 from hivpulse.planning.costs import COARSE, Impact, Totals
 from hivpulse.planning.descriptions import FIRST_YEARS
-from hivpulse.scenario import Scenario, as_today, clock_of, with_settings, without_intervention
+from hivpulse.scenario import (
+    Scenario,
+    as_today,
+    clock_of,
+    trimmed_to_run,
+    with_settings,
+    without_intervention,
+)
 from hivpulse.uncertainty import draws
 from hivpulse.uncertainty.draws import Sample
 from hivpulse.uncertainty.intervals import interval
 from models.numerics.compiled import Array
 from models.parameter import level
+from models.programme.cases import PLACES_KEPT
 
 YEARS = FIRST_YEARS
 SLIGHT = 1e-3  # of today's count, under which a change reads as none
 MOST_DRAWS = 80
 BAND_STEP = 0.25  # years
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -46,7 +61,6 @@ class Outlook:
 class Bands:
     times: Array
     policy: Array  # [5%, median, 95%] by time
-    today: Array
 
 
 def applies(scenario: Scenario) -> bool:
@@ -55,14 +69,11 @@ def applies(scenario: Scenario) -> bool:
 
 def of(scenario: Scenario, ranges: bool = True) -> Outlook:
     counted = costs.undiscounted(scenario, YEARS)
-    today = costs.totals(as_today(counted))
+    today = _todays_totals(trimmed_to_run(as_today(counted), ["costs"]))
     estimates = [Estimate(float(x)) for x in _changes(today, costs.totals(counted))]
     if ranges := ranges and draws.is_uncertain(scenario):
         cases = Sample.of(scenario, MOST_DRAWS).cases()
-        at_rest = costs.totals_of(
-            as_today(counted), costs.with_todays_services(counted, cases), COARSE
-        )
-        drawn = _changes(at_rest, costs.totals_of(counted, cases, COARSE))
+        drawn = _changes(_todays_draws(as_today(counted)), costs.totals_of(counted, cases, COARSE))
         estimates = [_ranged(*both) for both in zip(estimates, drawn, strict=True)]
     (infections, deaths, cost), R = estimates, _R(scenario, ranges)
     return Outlook(
@@ -75,6 +86,31 @@ def of(scenario: Scenario, ranges: bool = True) -> Outlook:
         _R_sentence(scenario, R),
         _comparison(scenario, ranged=R.low is not None),
     )
+
+
+def _key(today: Scenario, *others: Hashable) -> Hashable:
+    return orjson.dumps(
+        today, lambda one: list(one) if isinstance(one, tuple) else float(one)
+    ), others
+
+
+def _remembered(compute: Callable[..., Result]) -> Callable[..., Result]:
+    """For what is computed from today's services. No lever changes it, so a drag does it once."""
+    return cached(LRUCache(PLACES_KEPT), _key, Lock())(compute)
+
+
+_todays_totals = _remembered(costs.totals)
+
+
+@_remembered
+def _todays_draws(today: Scenario) -> Totals:
+    cases = costs.with_todays_services(today, Sample.of(today, MOST_DRAWS).cases())
+    return costs.totals_of(today, cases, COARSE)
+
+
+@_remembered
+def _past_bands(today: Scenario, name: str, times: tuple[float, ...]) -> Array:
+    return draws.bands(Sample.of(today, MOST_DRAWS), name, np.array(times))
 
 
 def _changes(today: Totals, policy: Totals) -> list[Array]:
@@ -95,10 +131,11 @@ def bands(scenario: Scenario, name: str) -> Bands | None:
     start = clock_of(scenario).start
     steps = int(np.clip(scenario.horizon / BAND_STEP, 1, 400))
     times = np.linspace(start, start + scenario.horizon, steps + 1)
-    sample = Sample.of(scenario, MOST_DRAWS)
-    levels = costs.with_todays_services(scenario, sample.levels)
-    today = Sample(as_today(scenario), sample.count, sample.refits, levels)
-    return Bands(times, draws.bands(sample, name, times), draws.bands(today, name, times))
+    sample, now = Sample.of(scenario, MOST_DRAWS), clock_of(scenario).now
+    past, future = times[times < now], times[times >= now]
+    parts = [_past_bands(as_today(scenario), name, tuple(past))] if len(past) else []
+    parts += [draws.bands(sample, name, future)] if len(future) else []
+    return Bands(times, np.hstack(parts))
 
 
 def _levers(scenario: Scenario) -> list[str]:

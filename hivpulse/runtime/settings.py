@@ -29,7 +29,7 @@ class Settings:
             os.environ.get("HIVPULSE_HOST") or "127.0.0.1",
             _whole_number("HIVPULSE_PORT", 8050, 1, 65535),
             _whole_number("HIVPULSE_WORKERS", 2, 1, 64),
-            _whole_number("HIVPULSE_CACHE_MB", 64, 0, 100_000) * 2**20,
+            _whole_number("HIVPULSE_CACHE_MB", 32, 0, 100_000) * 2**20,
             _whole_number("HIVPULSE_JOBS", 8, 1, 256),
             _scratch(),
             _prefix(),

@@ -110,9 +110,9 @@ def _plain(value: Any) -> Any:
     """A copy made of JSON's types."""
     if type(value) is float:  # most are, and the checks below would slow each move of a slider
         return value
-    if isinstance(value, Scenario):
+    if isinstance(value, Scenario | FitSpread):
         return value.to_dict()
-    if isinstance(value, FitSpread | Reading):
+    if isinstance(value, Reading):
         return _plain(value.to_dict())
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}

@@ -7,11 +7,14 @@ import json
 import zlib
 from typing import Any
 
+import orjson
+
 from hivpulse.scenario import FORMAT_VERSION, Scenario, check_version
 from models.errors import InputError, quoted
 
 LARGEST_FILE = 1_000_000  # bytes
 LONGEST_LINK = 100_000  # characters
+LINK_EFFORT = 4  # of zlib, at every move; its default takes three times as long to save 6%
 
 
 def decode_text(content: bytes) -> str:
@@ -79,7 +82,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def write_link(scenario: Scenario) -> str:
     """The part of a link that carries the scenario: a version, a dot, and its packed file."""
-    packed = zlib.compress(json.dumps(scenario.to_dict(), separators=(",", ":")).encode())
+    packed = zlib.compress(orjson.dumps(scenario.to_dict(), float), LINK_EFFORT)
     return f"{FORMAT_VERSION}.{base64.urlsafe_b64encode(packed).decode().rstrip('=')}"
 
 

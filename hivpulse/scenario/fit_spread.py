@@ -53,6 +53,10 @@ class Basis:
             raise ValueError
         return cls(**texts, until=_year(data["until"]), headlines=headlines, cautions=cautions)
 
+    def to_dict(self) -> dict[str, Any]:
+        lists = {"headlines": list(map(list, self.headlines)), "cautions": list(self.cautions)}
+        return vars(self) | lists
+
 
 def _text(text: object) -> str:
     return checked_text(text, "fit", LONGEST_TEXT)
@@ -90,8 +94,8 @@ class FitSpread:
         return cls.of([checked_text(knob, "fit", 40) for knob in knobs], draws, basis)
 
     def to_dict(self) -> dict[str, Any]:
-        basis = {"basis": vars(self.basis)} if self.basis else {}
-        return {"knobs": self.knobs, "draws": self.draws, **basis}
+        basis = {"basis": self.basis.to_dict()} if self.basis else {}
+        return {"knobs": list(self.knobs), "draws": list(map(list, self.draws)), **basis}
 
     def sizes(self) -> dict[str, float]:
         """Half the width of each knob's 90% interval."""

@@ -24,11 +24,9 @@ COARSE = 4.0  # of the runs behind a band
 def fit_applies(scenario: Scenario) -> bool:
     """A fit's spread is of no use once a fitted curve has been redrawn."""
     fit = scenario.fit
-    return (
-        fit is not None
-        and has_batches(scenario)
-        and all(knobs.value_of(scenario, knob) is not None for knob in fit.knobs)
-    )
+    if fit is None or not has_batches(scenario):
+        return False
+    return None not in knobs.values_of(scenario, fit.knobs)
 
 
 def is_uncertain(scenario: Scenario) -> bool:

@@ -1,10 +1,11 @@
 """The programme model's parameters, laid out for its kernel: curves, stretches of time, steps."""
 
-import json
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+import orjson
 
 from models.errors import InputError
 from models.numerics import cohorts
@@ -18,7 +19,10 @@ from models.values import Values
 CENSUS_YEAR = 2025  # to which the population refers
 LONGEST_WINDOW = 2.0  # of a test, in years; a past tells at least these infections apart
 SHARP_BEND = 0.1  # a change of slope, a year, relative to the curve's largest value
-_COURSE_KEYS = ("infectivity", "hiv_mortality", "acute_phase")
+PLACES_KEPT = 64  # more than a room has open at once
+
+Laid = TypeVar("Laid")
+LayOut = Callable[[Values], Laid]
 
 
 class Course(NamedTuple):
@@ -33,18 +37,26 @@ class Course(NamedTuple):
     seed_entries: Array  # for one person spread evenly over the first year of infection
 
 
+def _per_place(keys: Sequence[str]) -> Callable[[LayOut[Laid]], LayOut[Laid]]:
+    """Remembers what depends on `keys` alone, unless they differ from case to case."""
+
+    def remembering(lay_out: LayOut[Laid]) -> LayOut[Laid]:
+        @lru_cache(maxsize=PLACES_KEPT)
+        def remembered(settings: bytes) -> Laid:
+            return lay_out(Values(orjson.loads(settings)))
+
+        def laid_out(values: Values) -> Laid:
+            if any(key in values.levels for key in keys):
+                return lay_out(values)
+            return remembered(orjson.dumps({key: values.settings[key] for key in keys}, float))
+
+        return laid_out
+
+    return remembering
+
+
+@_per_place(("infectivity", "hiv_mortality", "acute_phase"))
 def course(values: Values) -> Course:
-    if any(key in values.levels for key in _COURSE_KEYS):
-        return _course(values)
-    return _remembered_course(json.dumps({key: values.settings[key] for key in _COURSE_KEYS}))
-
-
-@lru_cache(maxsize=8)
-def _remembered_course(settings: str) -> Course:
-    return _course(Values(json.loads(settings)))
-
-
-def _course(values: Values) -> Course:
     infectivity, hazard = infection.infectivity(values), values.curve("hiv_mortality")
     ages = infectivity.shared_knots(hazard)
     k, alpha = infectivity.on(ages), hazard.on(ages)
@@ -64,18 +76,24 @@ def _course(values: Values) -> Course:
     )
 
 
-def curves(values: Values) -> Curves:
+@_per_place(layout.CALENDAR)
+def _calendar(values: Values) -> tuple[Array, Array]:
+    """The years at which any curve bends, and the curves there, as [case, year, curve]."""
     calendar = [values.curve(key) for key in layout.CALENDAR]
     years = np.array(sorted({CENSUS_YEAR, *(y for c in calendar for y in c.knots[1:].tolist())}))
     table = np.empty((max(len(c.values) for c in calendar), len(years), len(calendar)))
     for column, curve in enumerate(calendar):
         table[:, :, column] = curve(years) if len(curve.knots) > 1 else curve.values
+    return years.astype(float), table
+
+
+def curves(values: Values) -> Curves:
+    years, table = _calendar(values)
     if (table[:, :, -1].min(axis=1) + values.number("mortality") < -1e-15).any():
         raise InputError(
             "The population cannot shrink faster than people leave it. Raise it.", "growth"
         )
-    untreated = course(values)
-    return Curves(years.astype(float), table, *untreated[:3])
+    return Curves(years, table, *course(values)[:3])
 
 
 def _each(table: Array) -> Array:

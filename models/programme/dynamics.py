@@ -5,9 +5,10 @@ do people need to be told apart by whether campaigns reach them.
 """
 
 import json
-from functools import lru_cache
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from models.numerics import cohorts
 from models.numerics.compiled import Array, Indices
@@ -19,6 +20,7 @@ from models.values import Values
 
 Series = dict[str, Array]
 NO_TIMES = np.empty((1, 0))
+PASTS_KEPT = 24 * 2**20  # bytes; a fitted country and its draws take about 0.4 MB
 
 
 def _readings(values: Values, times: Array, age_cells: int = 0) -> Readings:
@@ -75,7 +77,11 @@ def _pasts(values: Values) -> tuple[Pasts, Indices]:
     return _remembered_pasts(json.dumps(settings), distinct, values.coarseness), which
 
 
-@lru_cache(maxsize=12)
+def _bytes_in(pasts: Pasts) -> int:
+    return sum(part.nbytes for part in pasts)
+
+
+@cached(LRUCache(PASTS_KEPT, _bytes_in), lock=Lock())
 def _remembered_pasts(
     settings: str, levels: tuple[tuple[str, tuple[int, ...], bytes], ...], coarseness: float
 ) -> Pasts:

@@ -1,15 +1,18 @@
-from itertools import count
-
 import pytest
 
 import hivpulse
 from app import server
-from components.server.cache import USUAL_ENTRY, OwnCache, key_of
+from components.server.cache import OwnCache, key_of
 from hivpulse import analysis
+from hivpulse.planning import outlook
 from hivpulse.runtime.settings import Settings
-from hivpulse.scenario import with_levels, with_settings
+from hivpulse.scenario import as_today, setting_of, with_levels, with_settings
+from hivpulse.scenario.countries import COUNTRIES, open_country
+from hivpulse.uncertainty import draws
+from hivpulse.uncertainty.draws import Sample
 from models import MODELS
-from models.parameter import level
+from models.parameter import at_level, level
+from models.programme import dynamics
 from tests.client import Client
 
 
@@ -51,13 +54,38 @@ def test_values_a_hair_apart_have_different_keys():
     assert len({key_of(with_levels(scenario, {"period": 1 + gap})) for gap in (0, 1e-15)}) == 2
 
 
-def test_the_cache_is_bounded_and_keeps_what_is_in_use(monkeypatch):
-    monkeypatch.setattr("cachelib.simple.time", count().__next__)
+def test_the_cache_is_bounded_in_bytes_and_keeps_what_is_in_use(monkeypatch):
     monkeypatch.setenv("HIVPULSE_CACHE_MB", "1")
     cache = OwnCache(Settings.from_environment())
     for number in range(100):
-        cache.set(str(number), bytes(USUAL_ENTRY))
+        cache.set(str(number), bytes(2**16))
         cache.get("0")
-    cache.set("huge", bytes(2**20))
-    kept = [key for key in [*map(str, range(100)), "huge"] if key in cache._cache]
-    assert kept[0] == "0" and kept[-1] == "99" and 15 <= len(kept) <= 17
+    cache.set("huge", bytes(2**19))
+    kept = [key for key in [*map(str, range(100)), "huge"] if cache.has(key)]
+    assert kept == ["0", *map(str, range(86, 100))]
+    for number in range(1000):
+        cache.set(f"estimate {number}", b"0.01")
+    assert cache.has("99") and cache.has("estimate 0")
+
+
+def test_a_room_s_countries_do_not_push_out_each_other_s_pasts(monkeypatch):
+    places = [open_country(country.iso) for country in COUNTRIES[:30]]
+    for place in places:
+        outlook.of(place, ranges=False)
+    runs, history = [], dynamics._history
+    monkeypatch.setattr(dynamics, "_history", lambda *given: runs.append(1) or history(*given))
+    for place in places:
+        outlook.of(with_levels(place, {"coverage": 0.33}), ranges=False)
+    assert not runs
+
+
+@pytest.mark.parametrize("key", ["costs.art_year", "routine_care", "hiv_mortality"])
+def test_what_is_remembered_of_a_place_follows_every_change_to_it(key):
+    """At rest, a remembered figure that belonged to another scenario would show as an effect."""
+    place = as_today(open_country("UGA"))
+    before = outlook.of(place), outlook.bands(place, "deaths")
+    setting = setting_of(place, key)
+    changed = with_settings(place, {key: at_level(setting, 0.8 * level(setting))})
+    assert before[0].cost == outlook.of(changed).cost == outlook.Estimate(0, 0, 0)
+    bands = outlook.bands(changed, "deaths")
+    assert bands.policy == pytest.approx(draws.bands(Sample.of(changed), "deaths", bands.times))

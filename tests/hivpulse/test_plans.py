@@ -14,7 +14,7 @@ from hivpulse.planning import confidence, costs, frontier, interruption, outlook
 from hivpulse.planning.costs import COARSE, with_campaign
 from hivpulse.scenario import as_today, with_settings, without_intervention
 from hivpulse.scenario.countries import open_country
-from hivpulse.uncertainty import chance
+from hivpulse.uncertainty import chance, draws
 from hivpulse.uncertainty.draws import Sample
 
 PLACE = with_settings(open_country("Zimbabwe"), {"sampling.samples": 20})
@@ -176,8 +176,10 @@ def test_the_outlook_sets_every_lever_against_today_s_services():
     for part in ("PrEP for 4%", "20% less transmission", "losing 20% of ART services"):
         assert part in found.sentence
     band = outlook.bands(scenario, "deaths")
+    assert band.policy == pytest.approx(draws.bands(sample, "deaths", band.times))
     past = band.times < 2027
-    assert band.policy[:, past] == pytest.approx(band.today[:, past])
+    today = draws.bands(Sample.of(as_today(scenario)), "deaths", band.times)
+    assert band.policy[:, past] == pytest.approx(today[:, past])
 
 
 def test_a_campaign_is_not_credited_with_a_fall_in_transmission():
