@@ -51,7 +51,8 @@ def serve(options: argparse.Namespace) -> None:
         raise InputError(
             f"Cannot listen on {address}: {cause}. Choose another --port or --host."
         ) from None
-    print(f"Starting hivpulse at http://{address}{settings.prefix}", flush=True)
+    url = f"http://{address}{settings.prefix}"
+    print(f"Starting hivpulse. In a few seconds it will be at {url}", flush=True)
     if hasattr(os, "fork"):
         _become(
             "gunicorn", "app:server", "--bind", address, "--workers", str(settings.workers),
