@@ -173,6 +173,8 @@ def _place_level(parts: dict[int, tuple[str, ...]]) -> int | None:
 def _figures(
     layout: Layout, columns: Columns, numeric: list[int], rows: list[Row]
 ) -> list[Figures]:
+    quartiles = headings.quartiles(joined(layout.headings[i]) for i in numeric)
+    numeric = [i for i in numeric if joined(layout.headings[i]) not in quartiles]
     parts: dict[int, tuple[str, ...]] = {}
     dates: dict[int, tuple[str, ...]] = {}
     for index in numeric:

@@ -58,6 +58,8 @@ def find_dates(layout: Layout, rows: list[Row]) -> Dates:
         if not may_be or not (heading or any(split_date(cell)[0] for cell in cells[:20])):
             continue
         distinct = {cell_at(row, index) for row in layout.body}
+        if not heading and headings.quartiles(distinct):
+            continue
         written = {cell: headings.as_date(heading, cell) for cell in distinct}
         plain, notes[index] = spelled(written.values() if heading or not bare else ())
         split = {cell: split_date(plain.get(text, text)) for cell, text in written.items()}

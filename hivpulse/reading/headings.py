@@ -1,7 +1,7 @@
 """What a heading says that its column is for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -72,6 +72,9 @@ _ROLES = {
     "error": any_of(r"se|std ?err\w*|standard error|erreur type|erro padrao"),
 }
 _NOT_A_BOUND = re.compile(r"(low|high|lower|upper) (middle|income|risk|burden)")
+_MEDIAN = any_of(r"median[ae]?")
+_QUARTER_OR_QUARTILE = any_of(r"q [1-4]")
+_QUARTILE = any_of(r"[pq] (0 )?[27]5|[27]5 th (per)?centile")
 _INTERVAL = any_of(r"ci|ic|ui|cri|range|interval\w*|bounds")
 _FILLER = any_of(
     r"9[05] %|^50 %$|95$|(?<=ci )95|95(?= ci)|bounds?|limits?|ci|ic|ui|cri|range|interval\w*"
@@ -101,7 +104,9 @@ def as_date(heading: str, cell: str) -> str:
     if fiscal and re.fullmatch(r"(\d\d){1,2}([-–/](\d\d){1,2})?", number):
         return f"FY{number}"
     if not number.isdecimal():
-        return "2000" if cell.lower() in ("2e3", "2e+03") else cell  # as R writes that year
+        # As R and NumPy write a year. A spreadsheet's 2.02E+03 has lost a digit.
+        exact = re.fullmatch(r"(2|[12]\.\d{3,})e\+?0?3", cell.lower())
+        return f"{float(cell):.10g}" if exact else cell
     if "date" in text and 20_000 < int(number[:9]) < 70_000:  # a spreadsheet's count of days
         return str(date(1899, 12, 30) + timedelta(int(number)))
     if len(number) > 2 or not 0 < int(number) <= 12:
@@ -201,6 +206,20 @@ def role_and_stem(heading: str) -> tuple[str, str]:
 
 def names_interval(heading: str) -> bool:
     return _INTERVAL.search(words(heading)) is not None
+
+
+def quartiles(labels: Iterable[str]) -> set[str]:
+    """Those that are neither dates nor 95% bounds, though "Q1" and "q25" can be either."""
+    texts = {label: words(label) for label in labels}
+
+    def paired(pattern: re.Pattern[str], only: set[str]) -> set[str]:
+        found = {label: m[0] for label, text in texts.items() if (m := pattern.search(text))}
+        numbers = {re.findall(r"\d+", name)[-1] for name in found.values()}
+        return set(found) if numbers == only else set()
+
+    beside_median = any(map(_MEDIAN.search, texts.values()))
+    by_number = paired(_QUARTER_OR_QUARTILE, {"1", "3"}) if beside_median else set()
+    return by_number | paired(_QUARTILE, {"25", "75"})
 
 
 def owners(labels: Sequence[str]) -> list[tuple[str, int]]:

@@ -176,6 +176,9 @@ class Table:
         """`extras` are further columns that tell series apart, as sources then do too."""
         lines, dates = self.rows.get(place, []), self.columns.dates
         figures = [f for f in self.columns.figures if f.place in ("", place)]
+        for i in self.columns.labels:
+            quartiles = headings.quartiles({cell_at(line.cells, i) for line in lines})
+            lines = [line for line in lines if cell_at(line.cells, i) not in quartiles]
         totalled = {
             i
             for i in extras or ()

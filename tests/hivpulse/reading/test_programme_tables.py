@@ -34,6 +34,7 @@ def test_right_values(read, name):
         ("2021.1|2021.2|2021.3|2021.4", np.arange(4) / 4 + 2021.125),
         ("2021W01|2021W27", [2021.01, 2021.508]),
         ("Q1-21|21Q2|3Q21", np.arange(3) / 4 + 2021.125),
+        ("2e3|2.019e3|2.020000000000e+03", [2000.5, 2019.5, 2020.5]),
         ("2021S1|H2 2021", [2021.25, 2021.75]),
         ("Jan-21|févr. 2021|2021 March|04/2021|2021M05", np.arange(5) / 12 + 2021.042),
         ("Jan-Mar 2021|Oct 2021 - Sep 2022|Nov to Jan 2024", [2021.125, 2022.25, 2023.958]),
@@ -67,6 +68,7 @@ def test_dates(read, cells, times, across):
         ("Downloaded 2024-03-15|District,AIDS deaths|Hillside,80", "deaths", "has no years"),
         ("Quarter,ART coverage (%)|Q1,60|Q2,61", "art_coverage", "“Quarter” holds “Q1”"),
         ("Year,AIDS deaths|1,80|2,70", "deaths", "“Year” holds “1”"),
+        ("Year,AIDS deaths|2.02E+03,80", "deaths", "“Year” holds “2.02E"),
         ("Year,Drowning deaths|2020,80", "deaths", "“drowning”"),
         ("Year,Deaths,Cause|2020,80,Drowning", "deaths", "“drowning”"),
         ("Road safety report|Year,Deaths|2020,80", "deaths", "“road”"),
@@ -98,6 +100,30 @@ def test_dates(read, cells, times, across):
 def test_the_true_cause_is_named(read, table, indicator, message):
     with pytest.raises(InputError, match=message):
         read(table.replace("|", "\n"), None, indicator)
+
+
+@pytest.mark.parametrize(
+    "names", ["Q1,Q3", "q25,q75", "p25,p75", "q0.25,q0.75", "25th percentile,75th percentile"]
+)
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Year,Indicator,Median,{},{}|2020,AIDS deaths,80,70,90|2021,AIDS deaths,60,50,70",
+        "Year,AIDS deaths {},AIDS deaths median,AIDS deaths {}|2020,70,80,90|2021,50,60,70",
+        "Year,Statistic,AIDS deaths|2020,{0},70|2020,Median,80|2020,{1},90|2021,{0},50|"
+        "2021,Median,60|2021,{1},70",
+        "AIDS deaths|Statistic,2020,2021|{},70,50|Median,80,60|{},90,70",
+    ],
+)
+def test_quartiles_are_neither_quarters_nor_bounds(read, table, names):
+    series = read(table.format(*names.split(",")).replace("|", "\n"), None, "deaths")
+    assert (list(series.times), list(series.values)) == ([2020.5, 2021.5], [80, 60])
+    assert np.isnan([series.lower, series.upper]).all()
+
+
+def test_two_quarters_with_no_median_are_dates(read):
+    series = read("Year,Indicator,Q1,Q3\n2020,People on ART,70,90", None, "people_on_art")
+    assert (list(series.times), list(series.values)) == ([2020.125, 2020.625], [70, 90])
 
 
 def test_a_denominator_is_asked_and_answered(read):
