@@ -1,5 +1,5 @@
 """Thirty people on countries: three fit, three plan, one sends the costliest inputs, and the rest
-move sliders. It runs twice, to show whether memory stays level."""
+move sliders. It runs twice, to show whether memory stays level, and then with fewer on sliders."""
 
 import threading
 import time
@@ -81,3 +81,5 @@ def measure() -> Iterator[Row]:
         for name, places in (("a mixed room", countries), ("and again", countries[::-1])):
             yield Row(name, room(url, places[:movers], others), "500 ms")
             yield Row("the largest worker's memory", memory(server), "level")
+        fewer = movers // 2 + 1
+        yield Row(f"with {fewer} on the sliders", room(url, countries[::4][:fewer], others), "none")
