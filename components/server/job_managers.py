@@ -123,7 +123,8 @@ class QueueManager(_KeepsLateResults, CeleryManager):
     def __init__(self, settings: Settings) -> None:
         from celery import Celery, signals  # a quarter of a second that a lone server is spared
 
-        app = Celery("hivpulse", broker=settings.redis_url, backend=settings.redis_url)
+        results = f"components.server.job_results:PolledResults+{settings.redis_url}"
+        app = Celery("hivpulse", broker=settings.redis_url, backend=results)
         patience = {"socket_timeout": 2, "socket_connect_timeout": 2}
         app.conf.update(
             broker_transport_options=patience,

@@ -108,6 +108,14 @@ def test_sliders_work_while_redis_is_hung_or_stopped_and_it_is_used_again_after(
         wait_until(lambda: uses(store, client))
 
 
+def test_a_job_subscribes_to_nothing_since_unsubscribing_can_deadlock(replicas):
+    client = Client(replicas.urls[0], TESTING)
+    with replicas.redis() as store:
+        assert wait_until(lambda: client.start_job("map"))
+        client.poll_job()
+        assert not [name for name in store.client.info("commandstats") if "subscribe" in name]
+
+
 def test_a_fit_goes_to_celery_and_a_full_queue_refuses(replicas):
     first, second = (Client(url, scenario_with_data()) for url in replicas.urls)
     others = [Client(replicas.urls[1], TESTING) for _ in range(WAITING_PER_SLOT)]
