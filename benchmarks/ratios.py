@@ -66,6 +66,10 @@ def race(
     return Row(work, result, f"{target}×" if target else "none")
 
 
+def tuned(rival: str) -> str:
+    return f"… against {rival}, tuned to our error"
+
+
 def age_structured() -> Iterator[Row]:
     scenario = replace(hivpulse.default("testing"), horizon=50)
     ours = partial(hivpulse.simulate, scenario)
@@ -77,12 +81,10 @@ def age_structured() -> Iterator[Row]:
     equal, work = LEEWAY * error(ours()), "a 50-year `testing` run, against "
 
     by_lines = partial(lines.simulate, scenario, times)
-    fine = coarsest(lines.FINE, lambda setting: error(by_lines(setting)), "solve_ivp", equal)
-    yield race(
-        work + "`solve_ivp` by the method of lines", ours, partial(by_lines, fine), error, 100
-    )
     rough = quickest(lines.ROUGH, by_lines, reference, "solve_ivp")
-    yield race("… against `solve_ivp` held only to 1e-3", ours, partial(by_lines, rough), error)
+    yield race(work + "`solve_ivp` held only to 1e-3", ours, partial(by_lines, rough), error)
+    fine = coarsest(lines.FINE, lambda setting: error(by_lines(setting)), "solve_ivp", equal)
+    yield race(tuned("`solve_ivp`"), ours, partial(by_lines, fine), error, 100)
 
     def in_numpy(tolerance: float, stepwise: bool) -> Callable[[], Series]:
         run = partial(cohorts, step, stepwise=stepwise)
@@ -90,9 +92,9 @@ def age_structured() -> Iterator[Row]:
         settings = np.logspace(-1, -8, 8)
         return partial(run, coarsest(settings, lambda s: error(run(s)), "NumPy", tolerance))
 
-    yield race(work + "the same scheme in NumPy", ours, in_numpy(equal, True), error, 10)
-    work = "… against NumPy solving each interval at once, by FFT"
+    work += "NumPy solving each interval at once, by FFT"
     yield race(work, ours, in_numpy(TOLERANCE, False), error)
+    yield race(tuned("the same scheme in NumPy"), ours, in_numpy(equal, True), error, 10)
 
 
 def delayed(label: str, preset: str) -> Iterator[Row]:
@@ -112,8 +114,8 @@ def delayed(label: str, preset: str) -> Iterator[Row]:
         settings = np.logspace(-1, -9, 65)
         return partial(run, coarsest(settings, lambda s: error(run(s)), "JiTCDDE", tolerance))
 
-    yield race(work, ours, rival(LEEWAY * error(ours())), error, 2)
-    yield race("… against JiTCDDE held only to 1e-3", ours, rival(TOLERANCE), error)
+    yield race(f"{work} held only to 1e-3", ours, rival(TOLERANCE), error)
+    yield race(tuned("JiTCDDE"), ours, rival(LEEWAY * error(ours())), error, 2)
 
 
 def best_column(scenario: hivpulse.Scenario, period: float, coverages: Array, R: Array) -> Column:
@@ -143,14 +145,15 @@ def threshold_map() -> Iterator[Row]:
     require(map_error(fine, reference[np.ix_(some, some)]), "The reference map", CONVERGED)
 
     ours, error = partial(hivpulse.sweep, scenario, *axes), partial(map_error, reference=reference)
-    rival = partial(eigenvalues.cell_by_cell, scenario, periods, coverages, FOR_MAPS)
-    yield race("a 60×60 map of R, against eigenvalues cell by cell", ours, rival, error, 50)
     columns = [
         best_column(scenario, period, coverages, R)
         for period, R in zip(periods, reference.T, strict=True)
     ]
     rival = partial(eigenvalues.sweep, scenario, columns, coverages)
-    yield race("… against a column at a time, on the least grid for 1e-3", ours, rival, error)
+    work = "a 60×60 map of R, against a column at a time, on the least grid for 1e-3"
+    yield race(work, ours, rival, error)
+    rival = partial(eigenvalues.cell_by_cell, scenario, periods, coverages, FOR_MAPS)
+    yield race(tuned("eigenvalues cell by cell"), ours, rival, error, 50)
 
 
 def measure() -> Iterator[Row]:
