@@ -1,5 +1,5 @@
 """Thirty people on countries: three fit, three plan, one sends the costliest inputs, and the rest
-move sliders. It runs twice, to show whether memory stays level, and then with fewer on sliders."""
+move sliders. It repeats, to show whether memory stays level, and then has fewer on sliders."""
 
 import threading
 import time
@@ -19,6 +19,7 @@ from tests.client import Client
 from tests.servers import serving
 from tests.synthetic import scenario_with_data
 
+ROUNDS = 8  # the caches take about five to fill
 THINKING = 3.0  # seconds between one result and the next request
 STEPS = {"steps": [[n / 10, 0.3 + n % 2 / 5] for n in range(100)]}
 COSTLIEST = [
@@ -78,8 +79,9 @@ def measure() -> Iterator[Row]:
         works += [partial(_plan, url, cycle(countries[n::3])) for n in range(3)]
         others = [partial(_until_stopped, work) for work in works]
         movers = USERS - len(others)
-        for name, places in (("a mixed room", countries), ("and again", countries[::-1])):
-            yield Row(name, room(url, places[:movers], others), "500 ms")
+        for number in range(ROUNDS):
+            places = countries[7 * number % len(countries) :] + countries
+            yield Row(f"a mixed room, {number + 1}", room(url, places[:movers], others), "500 ms")
             yield Row("the largest worker's memory", memory(server), "level")
         fewer = movers // 2 + 1
         yield Row(f"with {fewer} on the sliders", room(url, countries[::4][:fewer], others), "none")
