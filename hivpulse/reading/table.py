@@ -161,24 +161,28 @@ class Table:
         lines = self.rows.get(place, [])
         if len(lines) * len(self.columns.figures) > MOST_CELLS_PER_PLACE:
             raise InputError(f"This table has too many figures for one place. {KEEP_LESS}")
-        tracks = self._gather(place, None)
+        kept = self._without_quartiles(lines)
+        tracks = self._gather(place, kept, None)
         extras = self.columns.extras[:20]
         varying = [i for i in extras if len({cell_at(line.cells, i) for line in lines}) > 1]
         if any(map(_repeats_dates, tracks)):
-            return self._gather(place, varying)
+            return self._gather(place, kept, varying)
         for index in varying:
             if not headings.names_sources(heading := joined(self.layout.headings[index])):
                 for track in tracks:
                     track.notes.append(f"Rows that differ in “{heading}” were read as one series.")
         return tracks
 
-    def _gather(self, place: str, extras: list[int] | None) -> list[Track]:
-        """`extras` are further columns that tell series apart, as sources then do too."""
-        lines, dates = self.rows.get(place, []), self.columns.dates
-        figures = [f for f in self.columns.figures if f.place in ("", place)]
+    def _without_quartiles(self, lines: list[Line]) -> list[Line]:
         for i in self.columns.labels:
             quartiles = headings.quartiles({cell_at(line.cells, i) for line in lines})
             lines = [line for line in lines if cell_at(line.cells, i) not in quartiles]
+        return lines
+
+    def _gather(self, place: str, lines: list[Line], extras: list[int] | None) -> list[Track]:
+        """`extras` are further columns that tell series apart, as sources then do too."""
+        dates = self.columns.dates
+        figures = [f for f in self.columns.figures if f.place in ("", place)]
         totalled = {
             i
             for i in extras or ()
