@@ -18,6 +18,7 @@ Trace = dict[str, Any]
 Figure = dict[str, Any]
 
 RECENT_YEARS = 15
+DATE_LABEL_WIDTH = 0.15  # as a share of a phone's time axis
 TIMES = ("Year", "Years from now")
 TOPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.4, 8, 10, 12.5)
 DECORATION = {"meta": "decoration", "hoverinfo": "skip", "hovertemplate": None, "showlegend": False}
@@ -114,6 +115,9 @@ def _date_marks(dates: dict[str, float], low: float, high: float) -> dict[str, A
     marks = []
     for name, at in dates.items():
         side = {"xanchor": "left" if at == max(dates.values()) else "right", "yanchor": "top"}
+        if side["xanchor"] == "left" and high - at < DATE_LABEL_WIDTH * (high - low):
+            # No room on its right, and the other label may be on its left.
+            side = {"xanchor": "right", "yanchor": "bottom", "textposition": "start"}
         text = {"text": name, "textposition": "end", "textangle": 0, "padding": 3, **side}
         text |= {"font": {"size": 11, "color": INK}}
         marks += [upright(at, SOFT, "dot") | {"label": text}] if low <= at <= high else []

@@ -79,3 +79,12 @@ def test_background_work_shows_progress_leaves_sliders_live_and_can_be_cancelled
     bar.get_by_role("button", name="Cancel").click()
     expect(bar).to_contain_text("Cancelled")
     expect(dashboard.settle().page.get_by_role("button", name="Try again")).to_be_visible()
+
+
+def test_a_date_s_label_at_the_end_of_the_axis_is_not_clipped(dashboard):
+    dashboard.open(open_country("MOZ"), "data")
+    dashboard.upload("Choose files", ("a.csv", b"Year,AIDS deaths\n2020,36000\n2021,35000"))
+    plot = dashboard.panel("series-0")
+    labels = [one.bounding_box() for one in plot.locator(".shape-label-text").all()]
+    area = plot.locator(".nsewdrag").bounding_box()
+    assert max(box["x"] + box["width"] for box in labels) <= area["x"] + area["width"]
